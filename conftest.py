@@ -1,18 +1,30 @@
+"""Start pytest quickly, and with none of the user's own plugins or Jupyter settings."""
+
 import contextlib
 import functools
+import gc
 from unittest import mock
 
-import nbval.kernel
 import pytest
 
 from ecocomp._start import hasten
-from ecocomp.compendium._pipeline._kernel import isolated
+
+# pyproject.toml turns off the search for plugins, so that nbval's slow imports come after this.
+hasten(unused=("rfc3987_syntax",))  # nbval needs coverage
+pytest_plugins = ["_hypothesis_pytestplugin", "nbval.plugin"]
 
 
 def pytest_sessionstart(session: pytest.Session) -> None:
     """Shut the user's settings out of the tests and their kernels, as the pipeline does."""
-    hasten()
+    import nbval.kernel
+
+    from ecocomp.compendium._pipeline._kernel import isolated
+
     stack = contextlib.ExitStack()
     session.config.add_cleanup(stack.close)
     manager = functools.partial(nbval.kernel.KernelManager, **stack.enter_context(isolated()))
     stack.enter_context(mock.patch.object(nbval.kernel, "KernelManager", manager))
+
+
+def pytest_collection_finish() -> None:
+    gc.freeze()  # what was imported stays, so no search for garbage need look through it

@@ -5,10 +5,14 @@ import gc
 import sys
 
 
-def hasten() -> None:
-    """Spare a job, a kernel or a command the work that it does not need."""
-    # jsonschema would spend two seconds on this grammar of IRIs, which no schema of ours uses.
-    sys.modules.setdefault("rfc3987_syntax", None)  # type: ignore[arg-type]
+def hasten(unused: tuple[str, ...] = ("rfc3987_syntax", "coverage", "debugpy")) -> None:
+    """Spare a job, a kernel or a command the work that it does not need.
+
+    Libraries load the `unused` modules if they are installed, and do without them otherwise:
+    jsonschema a grammar of IRIs, which takes two seconds, numba coverage, and a kernel a debugger.
+    """
+    for name in unused:
+        sys.modules.setdefault(name, None)  # type: ignore[arg-type]
     # Importing makes some 400,000 objects that last, and by default every 700th starts a search
     # for garbage. The search on the way out takes a third of a second.
     gc.set_threshold(100_000)

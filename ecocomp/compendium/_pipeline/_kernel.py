@@ -13,10 +13,8 @@ from ecocomp._files import write
 
 _IGNORED = ("JUPYTER", "IPYTHON", "MPLBACKEND", "PYTHONSTARTUP", "PYTHONWARNINGS")
 _LAUNCH = """
-import sys
 from ecocomp._start import hasten
 hasten()
-sys.modules["debugpy"] = None  # nobody will debug this kernel
 from ipykernel.kernelapp import launch_new_instance
 launch_new_instance()
 """

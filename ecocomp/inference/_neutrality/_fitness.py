@@ -9,7 +9,6 @@ from ecocomp._validate import Floats, Ints
 from ecocomp.inference._neutrality._background import Background
 from ecocomp.inference._neutrality._comparison import KnownPool
 from ecocomp.inference._neutrality._rowwise import climb, walk_to_zero
-from ecocomp.moran._local import LocalCommunity
 
 LEVEL = 0.05
 _LOG_W_LIMIT = 25.0  # a fitness beyond 10^±11 counts as 0 or infinite
@@ -87,6 +86,8 @@ class Profile:
 
     def _joint(self, w: Floats, logit_x: Floats, species: Ints, m: float) -> Floats:
         """The log-likelihood of the sites and the pool together."""
+        from ecocomp.moran._local import LocalCommunity  # here, so that a fit need not wait for it
+
         pool = self.comparison.pool
         x = expit(np.minimum(logit_x + self._advantage(m)[species], _LOGIT_LIMIT))
         sites = LocalCommunity(J=self._J, w=w[:, None], x=x[:, None], m=m)
