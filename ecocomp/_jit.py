@@ -2,15 +2,18 @@
 
 import zlib
 from collections.abc import Callable
-from functools import cache
+from functools import cache, partial
 from typing import Any
 
 import numba
 
 from ecocomp._sources import source_files
 
+# Nothing of ours is called from C, and the wrapper for that takes a tenth of the compiling.
+_NJIT = partial(numba.njit, no_cfunc_wrapper=True)
 
-def jit(compiler: Callable[..., Any] = numba.njit, **options: Any) -> Callable[[Any], Any]:
+
+def jit(compiler: Callable[..., Any] = _NJIT, **options: Any) -> Callable[[Any], Any]:
     """A decorator like `numba.njit(cache=True, **options)`, whose function may call other files'.
 
     numba checks only a function's own file, and would silently keep an old copy of a callee. It

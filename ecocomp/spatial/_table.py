@@ -6,9 +6,11 @@ There the mass has the density f(r) r^dim, up to a constant.
 
 import math
 from collections.abc import Callable
+from functools import cache
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import special
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
@@ -95,17 +97,23 @@ class Mass:
         It starts from the mass in each cell, which unlike the height places a jump within its cell.
         """
         edges, step = np.linspace(-_END, _END, points + 1, retstep=True)
-        u, frequency = edges[1:] - step / 2, np.fft.rfftfreq(points)
-        s = _BIAS - 2j * np.pi * frequency / step
-        # ∫ x^(s-1) Λ(x) dx, where Λ is cos x, J₀(x) or sin(x)/x: the mean of a wave over a sphere.
-        mellin = special.loggamma(s / 2) - special.loggamma((self._dim - s) / 2)
-        mellin = math.gamma(self._dim / 2) * 2 ** (s - 1) * np.exp(mellin)
-        cell = 2 * np.sinh(s * step / 2) / s  # the same integral over one cell, which is undone
-        # Without this filter a jump would ring along the whole table.
-        smoothing = np.exp(-36 * (2 * frequency) ** 24)
+        u = edges[1:] - step / 2
         masses = -np.diff(self.tail(np.exp(edges))) * np.exp(-_BIAS * u)
-        biased = np.fft.irfft(np.fft.rfft(masses[::-1]) * mellin / cell * smoothing)
+        biased = np.fft.irfft(np.fft.rfft(masses[::-1]) * _multiplier(self._dim, points))
         return CubicSpline(u, biased * np.exp(-_BIAS * u))
+
+
+@cache
+def _multiplier(dim: int, points: int) -> NDArray[np.complex128]:
+    """What the transform does to each frequency in ln r, whatever the function."""
+    frequency, step = np.fft.rfftfreq(points), 2 * _END / points
+    s = _BIAS - 2j * np.pi * frequency / step
+    # ∫ x^(s-1) Λ(x) dx, where Λ is cos x, J₀(x) or sin(x)/x: the mean of a wave over a sphere.
+    mellin = special.loggamma(s / 2) - special.loggamma((dim - s) / 2)
+    mellin = math.gamma(dim / 2) * 2 ** (s - 1) * np.exp(mellin)
+    cell = 2 * np.sinh(s * step / 2) / s  # the same integral over one cell, which is undone
+    # Without this filter a jump would ring along the whole table.
+    return mellin / cell * np.exp(-36 * (2 * frequency) ** 24)
 
 
 def _first_look(function: Callable[[Any], Any]) -> tuple[Floats, Floats]:
@@ -140,7 +148,7 @@ def _refined(function: Callable[[Any], Any], u: Floats, f: Floats) -> tuple[Floa
         mass = f * np.exp(dims * u)
         errors = np.abs(mass[:, new] - (mass[:, new - 1] + mass[:, new + 1]) / 2)
         rough = new[(errors > _TOLERANCE * mass.max(axis=1, keepdims=True)).any(axis=0)]
-        steps = np.union1d(rough - 1, rough)
+        steps = np.column_stack([rough - 1, rough]).ravel()  # the two halves of each
         if not len(steps):
             break
         if len(u) + len(steps) > _MOST_POINTS:
@@ -163,7 +171,8 @@ def _evaluate(function: Callable[[Any], Any], u: Floats) -> Floats:
 
 def _at(function: Callable[[Any], Any], r: float) -> float:
     try:
-        return float(np.ma.filled(function(r), np.nan).item())
+        value = function(r)
+        return float(value if type(value) in (int, float) else np.ma.filled(value, np.nan).item())
     except OverflowError:
         return math.nan
     except Exception as error:

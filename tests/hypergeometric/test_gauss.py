@@ -108,8 +108,10 @@ def integer_sum(a, b, c, z):
 
 def assert_arb_gives_the_exact_sum(a, b, c, z):
     above, below = integer_sum(a, b, c, z)
+    # mpmath is slow to take in integers of a million bits, so both lose all but the first 200.
+    up, down = (max(integer.bit_length() - 200, 0) for integer in (above, below))
     with mpmath.workdps(30):
-        exact = mpmath.mpf(above) / below
+        exact = mpmath.ldexp(mpmath.mpf(above >> up) / (below >> down), up - down)
         log_abs, sign = _arb.cancelling_sum(_forms.Form(-a, float(b), float(c), float(z)))
         assert sign == mpmath.sign(exact)
         assert log_abs == pytest.approx(float(mpmath.log(abs(exact))), rel=1e-15, abs=1e-15)

@@ -27,16 +27,18 @@ def summary(terms, least=0):
         mpmath.fsum((n - mode) ** power * t for n, t in enumerate(terms)) / total
         for power in (1, 2)
     )
-    above = list(itertools.accumulate(terms[:0:-1], initial=0))[::-1]
+    shares = [t / total for t in terms]
+    below = list(itertools.accumulate(shares))
+    above = list(itertools.accumulate(shares[:0:-1], initial=0))[::-1]
     return {
         "log_normaliser": float(mpmath.log(total)),
         "mean": float(least + mode + first),
         "var": float(second - first**2),
-        "logpmf": [float(mpmath.log(t / total)) for t in terms],
-        "cdf": [float(t / total) for t in itertools.accumulate(terms)],
-        "logcdf": [float(mpmath.log(t / total)) for t in itertools.accumulate(terms)],
-        "logsf": [float(mpmath.log(t / total)) for t in above[:-1]],
-        "sf": [float(t / total) for t in above],
+        "logpmf": [float(mpmath.log(p)) for p in shares],
+        "cdf": [float(p) for p in below],
+        "logcdf": [float(mpmath.log(p)) for p in below],
+        "logsf": [float(mpmath.log(p)) for p in above[:-1]],
+        "sf": [float(p) for p in above],
     }
 
 

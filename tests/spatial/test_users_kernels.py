@@ -1,6 +1,7 @@
 """Kernels made from a function or by a subclass, against closed forms and exact laws."""
 
 import dataclasses
+import functools
 import math
 import pickle
 
@@ -45,6 +46,11 @@ SHAPES = {
 every_shape = pytest.mark.parametrize("shape", SHAPES)
 
 
+@functools.cache
+def shaped(shape, scale):
+    return Kernel.from_function(SHAPES[shape], scale)
+
+
 def both(kernel, dim=1, **rates):
     rates = {"b": 1, "d": 0, "d_prime": 0.01} | rates
     return Model(dispersal=kernel, competition=kernel, dim=dim, **rates)
@@ -87,7 +93,7 @@ def test_a_generalised_gamma_has_its_tail_in_any_unit(power, rise, log_unit, dim
 @every_shape
 @every_dim
 def test_samples_have_the_kernels_tail_and_transform(shape, dim):
-    kernel = Kernel.from_function(SHAPES[shape], 0.7)
+    kernel = shaped(shape, 0.7)
     sample = kernel.sample(50_000, dim, seed=1)
     assert stats.kstest(kernel.tail(np.linalg.norm(sample, axis=1), dim), "uniform").pvalue > 1e-4
     for k in (0.5, 2.0):
@@ -182,7 +188,7 @@ def test_only_a_heavy_tail_lets_the_linear_closure_settle_in_the_plane():
 @every_shape
 @every_dim
 def test_equal_kernels_and_no_natural_death_give_b_over_d_prime(shape, dim):
-    model = both(Kernel.from_function(SHAPES[shape], 0.1), dim)
+    model = both(shaped(shape, 0.1), dim)
     length = 2 ** (1 / dim)
     densities = mean_densities(model, length=length, burn_in=5, duration=60, replicates=20, seed=1)
     assert_agrees(densities, 100)
@@ -193,8 +199,7 @@ def test_equal_kernels_and_no_natural_death_give_b_over_d_prime(shape, dim):
 @pytest.mark.parametrize("shape", ["ring", "peak at a distance"])
 def test_competition_that_peaks_at_a_distance_spares_those_at_one_point(shape, dim):
     # The colonies are small, since a search passes over all their pairs to no effect.
-    kernel = Kernel.from_function(SHAPES[shape], 0.25)
-    assert_colonies_follow_their_rate_equations(kernel, dim, smallest=100)
+    assert_colonies_follow_their_rate_equations(shaped(shape, 0.25), dim, smallest=100)
 
 
 @pytest.mark.parametrize("radius", [3e-4, 3e3, 1e6])

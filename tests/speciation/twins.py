@@ -1,5 +1,7 @@
 """Slow, plain routes to what the package computes."""
 
+import math
+
 import mpmath as mp
 import numpy as np
 from hypothesis import strategies as st
@@ -34,13 +36,10 @@ def log_mean_under_power_law(k, a, lambda0, alpha, beta, t0):
     x = np.arange(-80, 70, 0.05)
     logs = log_integrand(x, np)
     inside = x[logs > logs.max() - 32]
-    with mp.workdps(18):
-        area = mp.quad(
-            lambda x: mp.exp(log_integrand(x, mp) - logs.max()),
-            np.linspace(inside[0] - 0.05, inside[-1] + 0.05, 9).tolist(),
-            method="gauss-legendre",
-        )
-        return float(mp.log(lambda0 / a * area) + logs.max())
+    top, ends = float(logs.max()), np.linspace(inside[0] - 0.05, inside[-1] + 0.05, 9).tolist()
+    area, error = mp.fp.quad(lambda x: math.exp(log_integrand(x, math) - top), ends, error=True)
+    assert error < 1e-11 * area
+    return math.log(lambda0 / a * area) + top
 
 
 def follow(ages, birth, death, rng):

@@ -73,7 +73,8 @@ def _fit_prior(
         logs = log_weight + at * (curve[0] - curve[1] * at)
         top = logs.max(axis=0)
         mass = np.exp(logs - top)
-        return mass / mass.sum(axis=0), top + np.log(mass.sum(axis=0))
+        total = mass.sum(axis=0)
+        return mass / total, top + np.log(total)
 
     def cost(curve: Floats) -> tuple[float, Floats]:
         posterior, each = normalised(curve, nodes, log_mass)

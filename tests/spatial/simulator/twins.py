@@ -1,7 +1,5 @@
 """The slow, obvious counterparts of the simulator and its pair estimator."""
 
-import itertools
-
 import numpy as np
 
 
@@ -12,7 +10,7 @@ def periodic_kernel(kernel, separations, length, laps):
     """
     dim = separations.shape[-1]
     nearest = separations - length * np.rint(separations / length)
-    shifts = length * np.array(list(itertools.product(range(-laps, laps + 1), repeat=dim)))
+    shifts = length * (np.indices([2 * laps + 1] * dim).reshape(dim, -1).T - laps)
     r = np.linalg.norm(nearest[..., None, :] + shifts, axis=-1)
     reach = (laps + 0.5) * length
     near = np.where(r < reach, kernel.density(r, dim), 0).sum(axis=-1)
