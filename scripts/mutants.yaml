@@ -274,3 +274,18 @@
   old: "_MOST_CLUSTERING = 0.2"
   new: "_MOST_CLUSTERING = 2.0"
   test: tests/spatial/solver/test_prediction.py::test_it_says_why_it_cannot_vouch
+- name: predict's bound is a quarter of the theories' range
+  file: ecocomp/spatial/_solver/_prediction.py
+  old: "high - low + model.mean_field_density * (clustering**2 / 2 + _LEAST_BOUND)"
+  new: "(high - low) / 4"
+  notebook: 38_which_theory
+- name: a rate given as a function is integrated against the wrong size
+  file: ecocomp/speciation/_history.py
+  old: "law.log_probability(k[:, None])"
+  new: "law.log_probability(k[:, None] + 1)"
+  notebook: 44_history_of_speciation
+- name: the power-1 closure forgets the pair of the two neighbours
+  file: ecocomp/spatial/_solver/_closures.py
+  old: "(0, 0, 1): 1.0, (0, 0, 0): -2.0"
+  new: "(0, 0, 1): 0.0, (0, 0, 0): -1.0"
+  notebook: 35_parameter_plane

@@ -193,8 +193,9 @@ def _amounts(table: Table, terms: _Terms, named: Layout, absent: np.ndarray) -> 
             f"in row {table.rows[other][0]} the quantities are not counts, and the models are for"
             f" individuals. Keep any rows that count them with --where: {unit.contents()}."
         )
-    if count:
+    if count and given.any():
         count.recode(np.where(given, quantity.codes, count.codes))
+        table.reading.notes.append(f"Gaps in {count} filled from {quantity}: {given.sum():,}.")
     return count or quantity
 
 

@@ -8,8 +8,7 @@ import numpy as np
 from ecocomp._validate import integer, integers
 from ecocomp.census import read_census
 from ecocomp.inference._abundance._bootstrap import goodness_of_fit
-from ecocomp.inference._abundance._fit import fit
-from ecocomp.inference._abundance._models import BY_NAME
+from ecocomp.inference._abundance._fit import check_name, fit
 from ecocomp.inference._neutrality._species import p_values
 from ecocomp.studies._base import Study
 
@@ -39,8 +38,7 @@ class Bootstraps(Study):
         integer("replicates", self.replicates, 1, 10**6)
         integer("cheap_replicates", self.cheap_replicates, 1, 10**6)
         for _, model in self.tests:
-            if model not in BY_NAME:
-                raise ValueError(f"model = {model!r} is not one of {', '.join(BY_NAME)}")
+            check_name(model)
 
     @property
     def tests(self) -> list[tuple[str, str]]:

@@ -94,3 +94,14 @@ def test_forestgeo_says_how_many_rows_it_leaves_out(read):
 )
 def test_authors_are_no_part_of_a_name(name, bare):
     assert without_authors(name) == bare
+
+
+def test_darwin_core_fills_gaps_in_the_count_from_the_quantity_and_says_so(read):
+    census = read(
+        "scientificName,taxonRank,individualCount,organismQuantity,organismQuantityType\n"
+        "Poa annua,species,3,,\nCarex,genus,,5,individuals\nCarex,genus,2,40,% cover\n"
+    )
+    notes = "\n".join(census.notes)
+    assert census.abundances().tolist() == [3, 7]
+    assert "Gaps in 'individualCount' filled from 'organismQuantity': 1." in notes
+    assert "above the rank of species are counted: 2." in notes

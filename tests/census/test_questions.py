@@ -199,3 +199,15 @@ def test_a_table_with_two_sensible_readings_is_shown(columns):
 def test_a_bare_name_may_be_the_observers(read):
     census = read("Name,Bird,Count\nAl,Parus major,3\nBo,Turdus merula,4\nAl,Pica pica,1\n")
     assert census.species == ["Parus major", "Turdus merula", "Pica pica"]
+
+
+def test_plot_data_in_a_list_is_left_out_at_its_end_and_asked_about_inside_it(read, save):
+    rows = ["Poa annua,3", "Zea mays,1", "Inga vera,2"]
+    assert read("\n".join(["species,count", "Area,50", *rows])).counts.sum() == 6
+    inside = save("\n".join(["species,count", rows[0], "Area,50", *rows[1:]]))
+    assert "--keep-row 3 to count such rows, or --skip-row 3" in question(inside)
+
+
+def test_many_blank_species_may_mean_the_same_again(save):
+    asked = question(save("tag,species\n1,Poa annua\n2,\n3,\n4,Zea mays\n5,\n6,Poa annua\n"))
+    assert "row 3 names no species" in asked

@@ -230,6 +230,7 @@ def test_one_site_cannot_be_tested(run):
         ("fit sites.csv --model zipf", 2, "logseries"),
         ("fit sites.csv --bootstrap 0", 2, "'0' is not a whole number from 1"),
         ("fit sites.csv --seed -1", 2, "'-1' is not a whole number from 0"),
+        ("fit sites.csv --skip-row last", 2, "'last' is not a row"),
         ("fit sites.csv --site Z", 1, "no site 'Z': the census has 'A'"),
         ("fit data/bci.csv --by-site", 1, "needs a file with sites"),
         ("fit data/bci.csv --truncated-at 24", 1, "1,717 is above --truncated-at 24"),
@@ -248,6 +249,19 @@ def test_a_mistake_gets_a_message_and_no_output(run, command, status, message):
     result = run(command)
     assert result[:2] == (status, "")
     assert message in result[2]
+
+
+@pytest.mark.parametrize(
+    ("flags", "heading"),
+    [
+        ("--censored 9 4", "9 species, 17 individuals besides those of the 4 species above 9"),
+        ("--truncated-at 9", "5 species, 17 individuals, truncated at 9"),
+        ("--min-count 2", "3 species, 15 individuals, in counts of 2 or more"),
+    ],
+)
+def test_the_heading_says_what_an_incomplete_census_lacks(run, flags, heading):
+    Path("few.csv").write_text("count\n9\n4\n2\n1\n1\n")
+    assert run(f"fit few.csv --model logseries {flags}")[1].split("\n")[1] == heading
 
 
 def test_the_flags_are_those_of_the_library():

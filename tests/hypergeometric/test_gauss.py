@@ -53,6 +53,11 @@ def test_reference_values_hold():
         assert_value(result, row["log_abs"], int(row["sign"]))
 
 
+def test_a_long_sum_that_cancels_only_mildly_matches_mpmath():
+    row = -150_000, 2.5, 7.25, 1e-4
+    assert_value(log_hyp2f1(*row), mpmath.log(mpmath.hyp2f1(*row)), 1)
+
+
 whole = st.integers(-70, 70)
 numbers = (
     whole

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
-from scipy import integrate, optimize
+from scipy import integrate, optimize, special
 
 from ecocomp.spatial import (
     ConvergenceError,
@@ -206,6 +206,14 @@ def test_power2_density_falls_continuously_to_extinction():
 def test_the_linear_equation_has_no_solution_with_natural_death_below_three_dimensions(dim):
     with pytest.raises(NoSolutionError, match="clusters grow without end"):
         equilibrium(model_of(Gaussian(0.1), Gaussian(0.1), 0.01, dim), **LINEAR)
+
+
+def test_in_three_dimensions_tight_families_die_out_under_the_linear_equation():
+    # To first order, relatives take d Σ (2πnσ²)^(-3/2) over n ≥ 2 off the density of 70.
+    wide, narrow = (model_of(Gaussian(s), Gaussian(s), 0.3, 3) for s in (0.3, 0.02))
+    loss = 0.3 * (special.zeta(1.5) - 1) / (2 * math.pi * 0.3**2) ** 1.5
+    assert 70 - equilibrium(wide, **LINEAR).density == pytest.approx(loss, rel=0.01)
+    assert equilibrium(narrow, **LINEAR).extinct
 
 
 def test_cauchy_dispersal_restores_the_linear_solution_in_the_plane():
