@@ -278,7 +278,8 @@
   file: ecocomp/spatial/_solver/_prediction.py
   old: "high - low + model.mean_field_density * (clustering**2 / 2 + _LEAST_BOUND)"
   new: "(high - low) / 4"
-  notebook: 38_which_theory
+  # G15 fails at the paper's scale, but the quick run's eight models are too few to show it.
+  test: tests/spatial/solver/test_prediction.py::test_the_bound_holds_whichever_theory_is_right
 - name: a rate given as a function is integrated against the wrong size
   file: ecocomp/speciation/_history.py
   old: "law.log_probability(k[:, None])"

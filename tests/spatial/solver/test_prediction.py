@@ -45,6 +45,11 @@ def test_the_bound_holds_a_simulation_and_excludes_the_mean_field():
     assert abs(mean_and_error(runs)[0] - guess.density) < guess.bound < guess.density - 80
 
 
+def test_the_bound_holds_whichever_theory_is_right():
+    guess = predict(gaussians(0.05, 0.012, d=0.2))
+    assert all(abs(density - guess.density) < guess.bound for density in guess.theories.values())
+
+
 def test_clustering_is_the_closed_form_for_equal_exponential_kernels():
     # With M = W = 1/(1 + s²k²) the integrand is b / ((1 + s²k²)(b s²k² + b - d)).
     s, root = 0.1, np.sqrt(1 - 0.75)
