@@ -26,5 +26,5 @@ def pytest_sessionstart(session: pytest.Session) -> None:
     stack.enter_context(mock.patch.object(nbval.kernel, "KernelManager", manager))
 
 
-def pytest_collection_finish() -> None:
-    gc.freeze()  # what was imported stays, so no search for garbage need look through it
+def pytest_sessionfinish() -> None:
+    gc.freeze()  # or pytest would search all that is loaded for garbage, five times over

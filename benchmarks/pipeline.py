@@ -2,10 +2,12 @@
 
 Run it as `python -m benchmarks.pipeline COMMIT [TARGET ...]`. Each target starts with no results
 and no compiled kernels, and both commits must have it. The usual three take 35 minutes.
+A fit is short and its time is noisy, so the two commits take many turns at it.
 """
 
 import os
 import shutil
+import statistics
 import subprocess
 import sys
 import tempfile
@@ -46,8 +48,9 @@ def main(commit: str, *targets: str) -> None:
             f"make {target}": [make(clone, target) for clone in clones]
             for target in targets or TARGETS
         }
-        fits = [[seconds(clone, *FIT) for clone in clones] for _ in range(7)]
-        times["ecocomp fit, best of 7"] = list(map(min, *fits))
+        fits = [[seconds(clone, *FIT) for clone in clones] for _ in range(21)]
+        times["ecocomp fit, best of 21"] = list(map(min, *fits))
+        times["ecocomp fit, median"] = list(map(statistics.median, zip(*fits, strict=True)))
     rows = [[name, ours, theirs, ours / theirs] for name, (ours, theirs) in times.items()]
     print_table(f"Seconds on {os.cpu_count()} cores", ["command", "HEAD", commit, "ratio"], rows)
 

@@ -104,11 +104,11 @@ def test_random_inputs_agree_with_arb_singly_and_as_an_array():
 def integer_sum(a, b, c, z):
     """The sum's exact numerator and denominator, unreduced, which is quick enough for long sums."""
     (b, under_b), (c, under_c), (z, under_z) = (value.as_integer_ratio() for value in (b, c, z))
-    above = below = 1
+    above = below = flint.fmpz(1)  # whole numbers, and many times as fast as Python's
     for k in reversed(range(-a)):
         below *= (c + k * under_c) * (k + 1) * under_b * under_z
-        above = below + above * (a + k) * (b + k * under_b) * under_c * z
-    return above, below
+        above = below + above * ((a + k) * (b + k * under_b) * under_c * z)
+    return int(above), int(below)
 
 
 def assert_arb_gives_the_exact_sum(a, b, c, z):

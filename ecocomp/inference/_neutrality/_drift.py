@@ -79,9 +79,8 @@ def _fit_prior(
     def cost(curve: Floats) -> tuple[float, Floats]:
         posterior, each = normalised(curve, nodes, log_mass)
         of_seen, any_seen = normalised(curve, grid, log_seen)
-        first, second = (
-            weights @ (np.sum(posterior * nodes**k, axis=0) - of_seen @ grid**k) for k in (1, 2)
-        )
+        first = weights @ ((posterior * nodes).sum(axis=0) - of_seen @ grid)
+        second = weights @ ((posterior * nodes**2).sum(axis=0) - of_seen @ grid**2)
         return -float(weights @ (each - any_seen)), np.array([-first, second])
 
     # b ≤ 1 keeps the prior's standard deviation above 0.7, which the nodes can resolve. a ≥ -0.7

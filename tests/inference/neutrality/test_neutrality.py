@@ -159,7 +159,10 @@ def test_two_species_suffice_and_have_reciprocal_fitnesses():
 
 
 def test_neutral_species_are_rejected_at_about_the_nominal_rate():
-    study = NeutralTrials(species=150, sites=8, J=300, m=M, pool=150, trials=4, jobs=1)
+    class EveryDesign(FalseAlarms):
+        designs = NeutralTrials.designs
+
+    study = EveryDesign(species=150, sites=8, J=300, m=M, pool=150, trials=4, jobs=1)
     p = study.run(0, np.random.SeedSequence(1))["p"]
     alarms, tests = np.sum(p < 0.05, axis=(0, 2)), np.isfinite(p).sum(axis=(0, 2))
     assert (stats.binom.sf(alarms[:3] - 1, tests[:3], 0.07) > 0.01).all()

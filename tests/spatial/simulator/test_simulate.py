@@ -1,6 +1,7 @@
 """The simulator against exact laws, the paper's algorithm and independent simulations."""
 
 import dataclasses
+import math
 
 import numba
 import numpy as np
@@ -39,7 +40,7 @@ def either_route(request, monkeypatch):
     """Have the kernel's core thinned, and then searched, whatever it costs."""
 
     def layout(self, positions):
-        return max(int(self._length / self._model.competition.scale / 3), 1), request.param
+        return math.ceil(self._length / self._model.competition.scale / 3), request.param
 
     monkeypatch.setattr(_population.Population, "_layout", layout)
 
