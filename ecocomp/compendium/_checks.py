@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
+import scipy  # which loads `special` only when it is used, and the pipeline's own jobs never do
 from numpy.typing import ArrayLike
-from scipy.special import chdtrc, stdtrit
 
 from ecocomp._validate import real, reals, refuse_masked
 
@@ -114,7 +114,8 @@ def critical(df: float = math.inf, comparisons: int = 1) -> float:
     (4.6, 8.4)
     """
     df = real("df", df, 0, ends="(]")
-    return -float(stdtrit(df, FALSE_ALARM / (2 * real("comparisons", comparisons, 1, ends="[)"))))
+    tail = FALSE_ALARM / (2 * real("comparisons", comparisons, 1, ends="[)"))
+    return -float(scipy.special.stdtrit(df, tail))
 
 
 def agrees(
@@ -203,7 +204,7 @@ def pearson(counts: ArrayLike, probabilities: ArrayLike) -> float:
     mid_quantile = np.cumsum(p) - p / 2
     _, cell = np.unique((_CELLS * mid_quantile).astype(int), return_inverse=True)
     seen, expected = np.bincount(cell, observed), np.bincount(cell, p) * observed.sum()
-    return float(chdtrc(cell.max(), np.sum((seen - expected) ** 2 / expected)))
+    return float(scipy.special.chdtrc(cell.max(), np.sum((seen - expected) ** 2 / expected)))
 
 
 def _tolerance(tolerance: float) -> float:

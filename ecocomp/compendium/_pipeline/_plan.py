@@ -48,6 +48,7 @@ class Plan:
         }
         self._simulation_jobs = self._config.get("simulation_jobs", True)
         self._data = {notebook: self._data_files(notebook) for notebook in self.notebooks}
+        self.notebook_sources = cache(self._notebook_sources)  # Snakemake asks three times
 
     def study_sources(self, study: str) -> list[str]:
         """The code that a study runs, and the data that it reads."""
@@ -58,7 +59,7 @@ class Plan:
                 files += data_paths(settings)
         return _relative(files)
 
-    def notebook_sources(self, notebook: str) -> list[str]:
+    def _notebook_sources(self, notebook: str) -> list[str]:
         as_python = TransformerManager().transform_cell
         cells = ("".join(cell["source"]) for cell in code_cells(_path(notebook)))
         modules = {module for cell in cells for module in imported_modules(as_python(cell))}
