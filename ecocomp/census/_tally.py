@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,8 +22,7 @@ _VIEW = {"variable", "measure", "measurement", "metric", "stat", "level", "rank"
 _TOP_RANKS = "no rank", "domain", "superkingdom", "kingdom", "phylum", "D", "K", "P"
 
 
-@dataclass(frozen=True)
-class Tally:
+class Tally(NamedTuple):
     counts: Floats
     species: list[str] | None = None
     sites: list[str] | None = None
