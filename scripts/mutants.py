@@ -30,8 +30,8 @@ HEAD = """# Planted errors
 
 `make mutants` plants each one-line error of [`scripts/mutants.yaml`](../scripts/mutants.yaml) in a
 copy of a finished quick run, runs the pipeline again, and writes this table. It fails unless every
-error turns the run red and leaves a report that names a claim. An error that no claim can see is
-listed with a test instead, which must fail.
+error turns the run red and leaves a report that names a claim. An error that the quick run misses
+is listed with a test instead, which must fail.
 
 It tries the notebook listed with the error first, and the others only if that one stays green, so
 more claims may catch an error than stand here. `ALL=1` reruns every notebook that the error

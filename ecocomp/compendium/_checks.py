@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 import numpy as np
-import scipy  # which loads `special` only when it is used, and the pipeline's own jobs never do
+import scipy  # it loads `special` on first use, so a job that only starts a notebook need not wait
 from numpy.typing import ArrayLike
 
 from ecocomp._validate import real, reals, refuse_masked

@@ -201,7 +201,7 @@ def test_a_bare_name_may_be_the_observers(read):
     assert census.species == ["Parus major", "Turdus merula", "Pica pica"]
 
 
-def test_plot_data_in_a_list_is_left_out_at_its_end_and_asked_about_inside_it(read, save):
+def test_plot_data_in_a_list_is_left_out_at_the_top_and_asked_about_inside_it(read, save):
     rows = ["Poa annua,3", "Zea mays,1", "Inga vera,2"]
     assert read("\n".join(["species,count", "Area,50", *rows])).counts.sum() == 6
     inside = save("\n".join(["species,count", rows[0], "Area,50", *rows[1:]]))
